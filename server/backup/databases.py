@@ -34,8 +34,8 @@ def columns(model: Model) -> list[str]:
     return [str(field.column) for field in model._meta.local_concrete_fields]
 
 
-def count(table: str) -> int:
-    return _execute(f'SELECT count(*) FROM "{table}"')[0][0]
+def count(table: str, which: str = "") -> int:
+    return _execute(f'SELECT count(*) FROM "{table}" {which}')[0][0]
 
 
 class _Sqlite:
@@ -46,11 +46,12 @@ class _Sqlite:
         yield
         _execute("ROLLBACK")
 
-    def read(self, model: Model) -> Iterator[Batch]:
+    def read(self, model: Model, which: str = "") -> Iterator[Batch]:
         table, names, size = model._meta.db_table, columns(model), _batch_rows(model)
         # The plus changes no value, but keeps Django from parsing times only to print them again.
         listed = ", ".join(f'+"{name}"' for name in names)
-        with closing(connection.connection.execute(f'SELECT {listed} FROM "{table}"')) as cursor:
+        sql = f'SELECT {listed} FROM "{table}" {which}'
+        with closing(connection.connection.execute(sql)) as cursor:
             yield from iter(lambda: cursor.fetchmany(size), [])
 
     def last_id(self, model: Model) -> int | None:
@@ -108,10 +109,10 @@ class _Postgres:
             _execute("SET LOCAL idle_in_transaction_session_timeout = 0")
             yield
 
-    def read(self, model: Model) -> Iterator[Batch]:
+    def read(self, model: Model, which: str = "") -> Iterator[Batch]:
         table, names, size = model._meta.db_table, columns(model), _batch_rows(model)
         with connection.connection.cursor(name="backup") as cursor:
-            cursor.execute(f'SELECT {_listed(names)} FROM "{table}"')
+            cursor.execute(f'SELECT {_listed(names)} FROM "{table}" {which}')
             yield from iter(lambda: cursor.fetchmany(size), [])
 
     def last_id(self, model: Model) -> int | None:

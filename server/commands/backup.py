@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from edge_agent.errors import SwelterError
-from server import data_dir
+from server import data_dir, tuning
 from server.backup import databases, saving
 
 
@@ -26,6 +26,8 @@ def run(args: argparse.Namespace) -> int:
     saving.refuse_to_replace(path)
     _check_installation(args.data_dir)
     data_dir.set_up_django(args.data_dir)
+    tuning.apply()
+    os.nice(19)  # Live readings come first.
     try:
         manifest = saving.save(path)
     except OSError as error:

@@ -5,16 +5,19 @@ import subprocess
 import threading
 from contextlib import closing
 from datetime import UTC, date, datetime, timedelta
+from uuid import uuid4
 from zipfile import ZipFile
 
 import psycopg
 import pytest
 from django.conf import settings
+from django.db import connection
 from hypothesis import given
 from hypothesis import strategies as st
 
 from edge_agent.errors import SwelterError
-from server.backup import archive
+from monitor.readings.models import Reading
+from server.backup import archive, saving
 from tests.support import free_port, wait_for
 from tests.support.cast import Stream
 from tests.support.site import SWELTER
@@ -112,6 +115,36 @@ def test_a_backup_under_load_goes_to_postgresql_and_back_unchanged(
         "restore", tmp_path / "1.zip", "--data-dir", moved, **on_postgres
     )
     assert "already running" in refusal("restore", tmp_path / "1.zip")
+
+
+def test_judged_readings_are_copied_with_the_database_let_go(site, team, tmp_path, monkeypatch):
+    def reading(sensor, pk):
+        now = datetime.now(UTC)
+        return Reading(pk=pk, sensor=sensor, stream=uuid4(), seq=0, time=now, received_at=now)
+
+    wait_for(lambda: not Reading.objects.exclude(pending=None).exists())
+    sensor, ids = team.sensors.create(name="old"), range(10**6, 10**6 + 10_000, 2)
+    Reading.objects.bulk_create(reading(sensor, pk) for pk in ids)
+    write_rows, held = archive.write_rows, []
+
+    def watched(batches):
+        for batch in batches:
+            if any(row[0] in ids for row in batch):
+                held.append(connection.connection.in_transaction)
+                if held == [False]:  # An upload that began before the backup commits only now.
+                    reading(team.sensors.create(name="new"), ids[-1] - 1).save()
+            yield batch
+
+    monkeypatch.setattr(
+        archive, "write_rows", lambda out, table, batches: write_rows(out, table, watched(batches))
+    )
+    saving.save(tmp_path / "backup.zip")
+    succeeds("restore", tmp_path / "backup.zip", "--data-dir", tmp_path / "new")
+
+    assert len(held) > 1
+    assert not any(held)
+    kept = query(tmp_path / "new", f"SELECT id FROM readings_reading WHERE id >= {ids[0]}")
+    assert [pk for (pk,) in kept] == list(ids)
 
 
 def write_early_backup(path, rows=((1, "app", "thing"),), **changes):
