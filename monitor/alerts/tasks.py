@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from celery import shared_task
@@ -14,6 +15,7 @@ from monitor.alerts import judging, technical
 from monitor.alerts.models import Verdict
 from monitor.jobs.models import Heartbeat
 from monitor.jobs.queue import nudge
+from monitor.jobs.turns import taking_turns
 from monitor.outbox import telling
 from monitor.readings.models import Pending, Reading
 
@@ -56,12 +58,14 @@ def judge_backlog() -> None:
 def sweep() -> None:
     """Picks up whatever was missed and notices silence. Only a clean run counts as alive."""
     judge()
-    now = timezone.now()
-    swept = [
-        _survives(technical.sweep_lost_signals, now),
-        _survives(technical.sweep_equipment, now),
-        _survives(telling.pass_on_unacknowledged, now),
-    ]
+    # When a whole site goes off the air or returns, hundreds of alerts change at once.
+    pace = partial(taking_turns, judge)
+    steps = (
+        technical.sweep_lost_signals,
+        technical.sweep_equipment,
+        telling.pass_on_unacknowledged,
+    )
+    swept = [_survives(step, timezone.now(), pace) for step in steps]
     if judging.waiting_sensors(Pending.BACKFILL):
         nudge(judge_backlog)
     if all(swept):

@@ -14,6 +14,7 @@ from monitor.alerts import lifecycle
 from monitor.alerts.models import Alert, Cause, Event
 from monitor.devices.models import AGENT_SILENT_S, Agent, Sensor
 from monitor.jobs.models import Heartbeat
+from monitor.jobs.turns import Pace
 from monitor.sessions.models import Assignment
 from monitor.teams.models import Team
 
@@ -21,6 +22,7 @@ _FIRST_READING_WITHIN_S = 60
 _OUT_FOR_S = 15
 _NO_TEMPERATURE_FOR_S = 180
 _BATTERY_LOW_PCT, _BATTERY_CHARGED_PCT = 15, 25
+_CHANGES_A_COMMIT = 10
 _SWEPT = (
     Cause.SILENT,
     Cause.EARPIECE_OUT,
@@ -42,20 +44,27 @@ class _Fault:
         return self.about["subject"], self.cause
 
 
-def sweep_equipment(now: datetime) -> None:
-    open_alerts = Alert.objects.unresolved().filter(cause__in=_SWEPT)
+def sweep_equipment(now: datetime, pace: Pace = iter) -> None:
+    # Team by team, so that few boards reload at once, and two workers lock in one order.
+    open_alerts = Alert.objects.unresolved().filter(cause__in=_SWEPT).order_by("team", "pk")
     alerts = {(alert.subject, alert.cause): alert for alert in open_alerts}
     faults = {fault.key: fault for fault in _faults(now, set(alerts))}
-    for key in alerts.keys() | faults.keys():
-        alert, fault = alerts.get(key), faults.get(key)
-        if not (alert and fault and alert.reason == fault.reason):
-            _reconcile(alert, fault)
+    # New faults first: a late warning matters more than a late all-clear.
+    changes = [(None, fault) for key, fault in faults.items() if key not in alerts] + [
+        (alert, faults.get(key))
+        for key, alert in alerts.items()
+        if key not in faults or alert.reason != faults[key].reason
+    ]
+    for start in pace(range(0, len(changes), _CHANGES_A_COMMIT)):
+        with transaction.atomic():
+            for alert, fault in changes[start : start + _CHANGES_A_COMMIT]:
+                _reconcile(alert, fault)
 
 
-def sweep_lost_signals(now: datetime) -> None:
+def sweep_lost_signals(now: datetime, pace: Pace = iter) -> None:
     """Losing the signal during an alert makes it more urgent."""
     alerts = Alert.objects.unresolved().filter(signal_lost=False, measured_at__isnull=False)
-    for alert in alerts.select_related("sensor"):
+    for alert in pace(alerts.select_related("sensor")):
         wait = timedelta(seconds=alert.sensor.silent_after_s if alert.sensor else 0)
         if alert.measured_at and alert.measured_at < now - wait:
             with transaction.atomic():
@@ -91,7 +100,6 @@ def sweep_stalled_jobs() -> None:
                 lifecycle.resolve(alert, "The jobs are running again.")
 
 
-@transaction.atomic
 def _reconcile(alert: Alert | None, fault: _Fault | None) -> None:
     if alert is None and fault:
         lifecycle.raise_alert(fault.team, fault.cause, Level.UNKNOWN, fault.reason, **fault.about)
@@ -108,6 +116,7 @@ def _faults(now: datetime, standing: set[tuple[str, str]]) -> Iterator[_Fault]:
     expected = Sensor.objects.filter(Q(put_away=False) | Q(pk__in=current.values("sensor")))
     suspects = list(
         expected.exclude(pk__in=_plainly_well(now))
+        .order_by("team", "name")
         .select_related("team", "agent", "verdict")
         .defer("verdict__timeline", "verdict__backfill_timeline", "verdict__assessment")
     )

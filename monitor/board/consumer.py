@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import time
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -19,6 +20,7 @@ from monitor.teams.access import socket_member
 _PULSE_S = 1
 _RELOAD_EVERY_S = 10
 _RELOAD_WITHOUT_TILES_S = 3
+_MOST_RELOADS_A_SECOND = 4
 _FORBIDDEN, _TRY_AGAIN = 4403, 4503
 _log = logging.getLogger(__name__)
 
@@ -45,6 +47,7 @@ class BoardConsumer(AsyncJsonWebsocketConsumer):
         self._team_id = member.team_id
         self._sees_vitals = member.is_coach
         self._changed = asyncio.Event()
+        self._reloads_s = deque([0.0] * _MOST_RELOADS_A_SECOND, maxlen=_MOST_RELOADS_A_SECOND)
         await self.channel_layer.group_add(push.group(self._team_id), self.channel_name)
         await self.accept()
         self._keeping = asyncio.create_task(self._keep_current())
@@ -77,6 +80,9 @@ class BoardConsumer(AsyncJsonWebsocketConsumer):
 
     async def _reload(self) -> bool:
         """False once the user has lost the right to look."""
+        # A burst of changes must not keep the web process reloading instead of taking uploads.
+        await asyncio.sleep(self._reloads_s[0] + 1 - time.monotonic())
+        self._reloads_s.append(time.monotonic())
         self._changed.clear()
         state = await database_sync_to_async(self._load)()
         if state is None:

@@ -9,6 +9,7 @@ from django.utils import timezone
 from edge_agent.core import Level
 from monitor.alerts.models import Alert, Cause, State
 from monitor.jobs.queue import nudge
+from monitor.jobs.turns import Pace
 from monitor.links import team_url
 from monitor.outbox.models import Contact
 from monitor.outbox.tasks import send
@@ -27,12 +28,13 @@ def tell(alert: Alert, news: str) -> None:
     _note_told(alert, len(told), timezone.now(), more=bool(contacts))
 
 
-def pass_on_unacknowledged(now: datetime) -> None:
+def pass_on_unacknowledged(now: datetime, pace: Pace = iter) -> None:
     """On to the next contact. From `stop` upwards it goes round the list, for up to an hour."""
     overdue = Alert.objects.unresolved().filter(state=State.OPEN, told_at__lte=now - _PASS_ON_AFTER)
-    for alert_id in overdue.values_list("pk", flat=True):
+    longest_first = overdue.order_by("told_at")
+    for found in pace([*longest_first.health(), *longest_first.technical()]):
         with transaction.atomic():
-            for alert in overdue.filter(pk=alert_id).locked():
+            for alert in overdue.filter(pk=found.pk).locked():
                 _pass_on(alert, now)
 
 

@@ -1,7 +1,8 @@
 import pytest
 from django.utils import timezone
 
-from monitor.jobs import watchdog
+from monitor.alerts import lifecycle, technical
+from monitor.jobs import turns, watchdog
 from monitor.outbox.tasks import dispatch
 from monitor.sessions import actions as sessions
 from tests.support.cast import Stream, signed_in
@@ -93,3 +94,41 @@ def test_one_hiccup_does_not_change_a_sensors_pace(team, upload, every_s, hiccup
     ear, now = Stream(), timezone.now()
     upload([ear.one(hiccup_s + n * every_s, now) for n in (2, 1, 0)] + [ear.one(0, now)])
     assert team.sensors.get().stale_after_s == stale_after_s
+
+
+@pytest.fixture
+def silent_spares(team, upload, run_jobs, clock, monkeypatch):
+    """Five sensors that have just fallen silent, on a worker so slow that each takes a turn."""
+    upload([Stream(f"spare-{n}").one(core_c=37.0) for n in range(5)])
+    run_jobs()
+    clock.skip(60)
+    monkeypatch.setattr(turns, "_TURN_S", -1)
+    monkeypatch.setattr(technical, "_CHANGES_A_COMMIT", 1)
+
+
+def test_a_flood_of_faults_does_not_hold_up_a_heat_alert(
+    team, silent_spares, upload, run_jobs, monkeypatch
+):
+    raise_alert, hot = lifecycle.raise_alert, Stream().steady(30, core_c=39.0)
+
+    def while_readings_arrive(*args, **fields):
+        upload(hot)
+        return raise_alert(*args, **fields)
+
+    monkeypatch.setattr(lifecycle, "raise_alert", while_readings_arrive)
+    monkeypatch.setattr(turns, "_LIST_S", 3600)
+    run_jobs()
+    assert open_causes(team)[::-1] == ["silent", "heat", "silent", "silent", "silent", "silent"]
+
+
+def test_later_sweeps_finish_a_flood_and_raise_before_they_end(
+    team, silent_spares, upload, run_jobs, monkeypatch
+):
+    monkeypatch.setattr(turns, "_LIST_S", -1)
+    run_jobs()
+    upload([Stream("spare-0").one(core_c=37.0)])
+    still_open = []
+    for _ in range(5):
+        run_jobs()
+        still_open.append(len(open_causes(team)))
+    assert still_open == [2, 3, 4, 5, 4]

@@ -1,9 +1,11 @@
 import json
+import time
 
 import pytest
 from django.contrib.sessions.models import Session
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 
+from monitor.board import push
 from tests.support import wait_for
 from tests.support.cast import Stream
 
@@ -28,6 +30,20 @@ def test_a_change_that_no_hint_announced_still_arrives(site, session, wearer, co
         wearer.name = "Renamed"
         wearer.save()
         assert receive(socket, "state", lambda state: state["tiles"][0]["name"] == "Renamed")
+
+
+def test_a_burst_of_changes_shares_a_few_reloads(site, session, wearer, coach):
+    states = []
+    with site.socket(coach.user) as socket:
+        first = receive(socket, "state")
+        for number in range(60):
+            wearer.name = f"Name {number}"
+            wearer.save()
+            push.refresh(wearer.team_id)
+            time.sleep(0.03)
+        while not states or states[-1]["tiles"][0]["name"] != wearer.name:
+            states.append(receive(socket, "state"))
+    assert len(states) <= 4 * (states[-1]["now_s"] - first["now_s"] + 2)
 
 
 def test_an_observer_gets_levels_and_no_vital_signs(site, session, agent, observer):
