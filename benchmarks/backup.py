@@ -1,17 +1,22 @@
-"""Takes a backup under load, restores it into a new SQLite site, and checks what came back.
+"""Takes a backup under load, restores it into a new site, and checks what came back.
 
-python -m benchmarks.backup --database postgres --wearers 1000
+    python -m benchmarks.backup --database postgres --wearers 1000 --history 10000000
+
+Exits with 1 if a reading or an alert from before the backup is missing.
 """
 
 import argparse
+import asyncio
 import json
 import os
 import sqlite3
 import subprocess
 import sys
+import time
 from contextlib import closing
 from pathlib import Path
 from typing import Any
+from uuid import UUID
 
 import uvloop
 
@@ -21,34 +26,45 @@ from benchmarks.rig.crowd import Crowd
 from tests.support.receiver import receiving
 from tests.support.site import SWELTER
 
-_BY_SENSOR = """
-SELECT name, count(*), max(seq) FROM readings_reading
-JOIN devices_sensor ON devices_sensor.id = sensor_id GROUP BY name
-"""
+_BY_STREAM = "SELECT stream, count(*), max(seq) FROM readings_reading GROUP BY sensor_id, stream"
 
 
-async def _take(servers: cluster.Cluster, crowd: Crowd, file: Path) -> tuple[dict, set[str]]:
-    """What was acknowledged, and who had an alert, before the backup began."""
+def _timed_s(*arguments: str | Path, **env: str) -> float:
+    start_s = time.monotonic()
+    subprocess.check_call([*SWELTER, *arguments], env=os.environ | env)
+    return round(time.monotonic() - start_s, 1)
+
+
+async def _run(servers: cluster.Cluster, crowd: Crowd, history: int) -> dict[str, Any]:
+    file, folder, wearers = servers.folder / "backup.zip", servers.folder / "new", crowd.wearers
     async with crowd:
         await measure(servers, crowd, 30, overheating=10)
-        acknowledged = {name: wearer.acknowledged for name, wearer in crowd.wearers.items()}
-        alerted = {f"Simulated {name}" for name, w in crowd.wearers.items() if w.alert_seen_s}
-        await audit.in_thread(subprocess.check_call, [*SWELTER, "backup", file])
-    return acknowledged, alerted
+        acknowledged = {UUID(w.stream).hex: w.acknowledged for w in wearers.values()}
+        alerted = {f"Simulated {name}" for name, w in wearers.items() if w.alert_seen_s}
+        crowd.board_delays_s.clear()
+        backup_s = await asyncio.to_thread(_timed_s, "backup", file)
+    servers.stop()
+    return {
+        "backup_s": backup_s,
+        "upload_to_board_ms": audit.percentiles(crowd.board_delays_s),
+        "file_mb": round(file.stat().st_size / 1e6),
+        "restore_s": _timed_s("restore", file, "--data-dir", folder, DATABASE_URL=""),
+    } | _compare(folder, acknowledged, alerted, history)
 
 
-def _restore(file: Path, acknowledged: dict[str, int], alerted: set[str]) -> dict[str, Any]:
-    folder = file.parent / "restored"
-    without_postgres = os.environ | {"DATABASE_URL": ""}
-    subprocess.check_call([*SWELTER, "restore", file, "--data-dir", folder], env=without_postgres)
+def _compare(
+    folder: Path, acknowledged: dict[str, int], alerted: set[str], history: int
+) -> dict[str, int]:
     with closing(sqlite3.connect(folder / "swelter.sqlite3")) as database:
-        stored = {name: (count, last) for name, count, last in database.execute(_BY_SENSOR)}
+        stored = {stream: (count, last) for stream, count, last in database.execute(_BY_STREAM)}
         alerts = {who for (who,) in database.execute("SELECT who FROM alerts_alert")}
+    earlier = sum(count for stream, (count, _) in stored.items() if stream not in acknowledged)
     return {
         "readings": sum(count for count, _ in stored.values()),
         "alerts": len(alerted),
-        "missing": sum(max(count - stored[name][0], 0) for name, count in acknowledged.items())
+        "missing": sum(max(n - stored.get(stream, [0])[0], 0) for stream, n in acknowledged.items())
         + sum(last - count for count, last in stored.values())
+        + abs(history - earlier)
         + len(alerted - alerts),
     }
 
@@ -57,11 +73,12 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--database", choices=["postgres", "sqlite"], default="postgres")
     parser.add_argument("--wearers", type=int, default=1000)
+    parser.add_argument("--history", type=int, default=0, help="readings stored beforehand")
     args = parser.parse_args()
+    args.history -= args.history % args.wearers  # Every sensor has as many.
     with receiving() as receiver, cluster.running(args.database) as servers:
-        crowd = Crowd(teams.make(servers, args.wearers, receiver.url), [servers.webs[0].port])
-        file = servers.folder / "backup.zip"
-        figures = _restore(file, *uvloop.run(_take(servers, crowd, file)))
+        squads = teams.make(servers, args.wearers, receiver.url, args.history)
+        figures = uvloop.run(_run(servers, Crowd(squads, [servers.webs[0].port]), args.history))
     print(json.dumps(vars(args) | figures))
     return 1 if figures["missing"] else 0
 

@@ -3,12 +3,14 @@
     python -m benchmarks.load --database postgres --wearers 1000 --seconds 300
 
 Every agent has 4 wearers and every team of 40 has an open board. A fifth of the wearers overheat.
+Exits with 1 if anything was lost or doubled.
 """
 
 import argparse
 import asyncio
 import json
 import random
+import sys
 import time
 from typing import Any
 
@@ -46,15 +48,17 @@ async def measure(
 
 async def _run(
     args: argparse.Namespace, servers: cluster.Cluster, crowd: Crowd, receiver: Receiver
-) -> dict[str, Any]:
+) -> bool:
     async with crowd:
         await asyncio.sleep(WARM_UP_S)
         overheating = min(args.wearers // 5, round(args.seconds))
         figures = await measure(servers, crowd, args.seconds, overheating)
-        return figures | await audit.settle(crowd, receiver)
+        counts = await audit.settle(crowd, receiver)
+    print(json.dumps(vars(args) | figures | counts))
+    return not any(counts.values())
 
 
-def main() -> None:
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--database", choices=["postgres", "sqlite"], default="postgres")
     parser.add_argument("--wearers", type=int, default=1000)
@@ -63,12 +67,10 @@ def main() -> None:
     parser.add_argument("--workers", type=int, default=1, help="copies, on PostgreSQL")
     args = parser.parse_args()
     with receiving() as receiver, cluster.running(args.database, workers=args.workers) as servers:
-        squads = teams.make(servers, args.wearers, receiver.url)
-        if args.history:
-            teams.add_history(args.history)
+        squads = teams.make(servers, args.wearers, receiver.url, args.history)
         crowd = Crowd(squads, [web.port for web in servers.webs])
-        print(json.dumps(vars(args) | uvloop.run(_run(args, servers, crowd, receiver))))
+        return 0 if uvloop.run(_run(args, servers, crowd, receiver)) else 1
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

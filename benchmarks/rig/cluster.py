@@ -61,6 +61,10 @@ class Cluster:
         spent["load generator"] = sum(psutil.Process().cpu_times()[:2])
         return spent
 
+    def stop(self) -> None:
+        for site in self.sites:
+            site.stop()
+
     def is_healthy(self) -> bool:
         return all(web.health()["ok"] for web in self.webs)
 

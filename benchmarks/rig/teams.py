@@ -20,17 +20,24 @@ class Squad:
     agents: dict[str, list[str]]
 
 
-def make(cluster: Cluster, wearers: int, contact_url: str) -> list[Squad]:
+def make(cluster: Cluster, wearers: int, contact_url: str, history: int = 0) -> list[Squad]:
     with transaction.atomic():
         starts = range(0, wearers, WEARERS_PER_TEAM)
-        return [
+        squads = [
             _squad(cluster, range(start, min(start + WEARERS_PER_TEAM, wearers)), contact_url)
             for start in starts
         ]
+    # This takes minutes, in which the sensors of a running session would be reported silent.
+    if history:
+        add_history(history)
+    with transaction.atomic():
+        for squad in squads:
+            _start_session(squad.coach.team)
+    return squads
 
 
 def add_history(readings: int) -> None:
-    """Judged readings from earlier days, spread evenly over the sensors."""
+    """Judged readings from earlier days, from all sensors in turn, as they would have come."""
     from monitor.devices.models import Sensor
 
     each = readings // Sensor.objects.count()
@@ -39,17 +46,22 @@ def add_history(readings: int) -> None:
     else:
         stream, time = "printf('%032d', id)", "datetime('now', '-40 days', n || ' seconds')"
     with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute("SET session_replication_role = replica")  # Skips the foreign key.
         cursor.execute(f"""
             WITH RECURSIVE numbers(n) AS
                 (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < {each})
             INSERT INTO readings_reading (sensor_id, stream, seq, time, received_at, elapsed_s,
                 core_c, ear_c, hr_bpm, npv, quality, fit, level, server_level, clean_core_c, psi)
             SELECT id, {stream}, n, {time}, {time}, n, 37.5, 37.2, 120, 0.0004, 0.9, 'good', 'ok',
-                'ok', 37.5, 3 FROM devices_sensor CROSS JOIN numbers ORDER BY id, n
+                'ok', 37.5, 3 FROM devices_sensor CROSS JOIN numbers ORDER BY n, id
         """)
         if connection.vendor == "postgresql":
+            cursor.execute("RESET session_replication_role")
             cursor.execute("VACUUM ANALYZE readings_reading")
             cursor.execute("CHECKPOINT")
+        else:
+            cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
 
 def _squad(cluster: Cluster, numbers: range, contact_url: str) -> Squad:
@@ -62,14 +74,18 @@ def _squad(cluster: Cluster, numbers: range, contact_url: str) -> Squad:
     )
     team.contacts.create(name="Receiver", url=contact_url, tell_technical=False)
     coach = team.members.create(user=User.objects.create(username=team.name), role=Role.COACH)
-    session = team.sessions.create(name="Load")
     agents = {}
     for start in numbers[::WEARERS_PER_AGENT]:
         agent = team.agents.create(name=f"Pi {start}")
         names = [f"ear-{n}" for n in range(start, min(start + WEARERS_PER_AGENT, numbers.stop))]
         agents[agent.issue_token()] = names
         for name in names:
-            sensor = team.sensors.create(name=name, agent=agent)
-            wearer = team.wearers.create(name=f"Simulated {name}")
-            session.assignments.create(wearer=wearer, sensor=sensor)
+            team.sensors.create(name=name, agent=agent)
     return Squad(coach, cluster.webs[0].cookie(coach.user), agents)
+
+
+def _start_session(team: Any) -> None:
+    session = team.sessions.create(name="Load")
+    for sensor in team.sensors.all():
+        wearer = team.wearers.create(name=f"Simulated {sensor.name}")
+        session.assignments.create(wearer=wearer, sensor=sensor)
