@@ -11,20 +11,18 @@ from typing import Any
 
 from edge_agent.wire import MAX_UPLOAD_BYTES
 from ingest.receiving import Answer, Request, receive
+from monitor import pacing
 
 PATH = "/api/v1/readings"
 TOO_LARGE = f"The body is larger than {MAX_UPLOAD_BYTES:,} bytes. Send it in parts."
 _LARGEST_LIVE_BYTES = 32_000
 _BODY_WITHIN_S = 60
-# While live readings flow, backlog leaves them most of the processor and of the write lock.
-_IN_USE_FOR_S, _REST_FOR_EACH_S = 2, 2
 _GLANCE_S, _LULL_S, _LONGEST_GATHER_S = 0.005, 0.025, 0.1
 
 
 class _Lane:
-    def __init__(self, batch_size: int, places: int, yields_to: "_Lane | None" = None) -> None:
-        self._yields_to = yields_to
-        self.worked_s = 0.0
+    def __init__(self, batch_size: int, places: int, is_live: bool) -> None:
+        self._is_live = is_live
         self._batch_size, self._places = batch_size, places
         self._waiting: list[tuple[Request, asyncio.Future[Answer]]] = []
         self._working: asyncio.Task[None] | None = None
@@ -55,9 +53,10 @@ class _Lane:
             self._last_size = len(batch)
             for (_, promised), answer in zip(batch, answers, strict=True):
                 promised.set_result(answer)
-            self.worked_s = time.monotonic()
-            if self._yields_to and self.worked_s - self._yields_to.worked_s < _IN_USE_FOR_S:
-                await asyncio.sleep(_REST_FOR_EACH_S * (self.worked_s - start_s))
+            if self._is_live:
+                pacing.note_live()
+            elif pacing.is_live():
+                await asyncio.sleep(pacing.rest_s(start_s))
 
     async def _gather(self) -> None:
         """While uploads keep coming, a short wait lets many share the cost of a batch."""
@@ -73,8 +72,8 @@ class _Lane:
                 return
 
 
-_live = _Lane(batch_size=200, places=2_000)
-_backlog = _Lane(batch_size=1, places=50, yields_to=_live)
+_live = _Lane(batch_size=200, places=2_000, is_live=True)
+_backlog = _Lane(batch_size=1, places=50, is_live=False)
 
 
 async def uploads(scope: dict[str, Any], receive_event: Callable, send: Callable) -> None:

@@ -48,6 +48,8 @@ def add_history(readings: int) -> None:
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             cursor.execute("SET session_replication_role = replica")  # Skips the foreign key.
+        else:
+            cursor.execute("PRAGMA cache_size=-100000")
         cursor.execute(f"""
             WITH RECURSIVE numbers(n) AS
                 (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < {each})

@@ -15,8 +15,8 @@ from monitor.alerts import judging, technical
 from monitor.alerts.models import Verdict
 from monitor.jobs.models import Heartbeat
 from monitor.jobs.queue import nudge
-from monitor.jobs.turns import taking_turns
 from monitor.outbox import telling
+from monitor.pacing import rest_s, taking_turns
 from monitor.readings.models import Pending, Reading
 
 _log = logging.getLogger(__name__)
@@ -47,7 +47,7 @@ def judge_backlog() -> None:
             if not _survives(judging.judge_backfill, sensor_id):
                 _give_up_on(sensor_id, Pending.BACKFILL)
             # Leaves most of the processor, and of SQLite's write lock, to live readings.
-            time.sleep(min(2 * (time.monotonic() - start_s), 1))
+            time.sleep(rest_s(start_s))
     finally:
         _one_backlog_job.release()
     if judging.waiting_sensors(Pending.BACKFILL):

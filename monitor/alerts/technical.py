@@ -14,7 +14,7 @@ from monitor.alerts import lifecycle
 from monitor.alerts.models import Alert, Cause, Event
 from monitor.devices.models import AGENT_SILENT_S, Agent, Sensor
 from monitor.jobs.models import Heartbeat
-from monitor.jobs.turns import Pace
+from monitor.pacing import Pace
 from monitor.sessions.models import Assignment
 from monitor.teams.models import Team
 

@@ -1,5 +1,7 @@
 """Sends a file while it is being written, at the pace of its reader."""
 
+import threading
+import time
 from collections.abc import AsyncIterator, Iterator
 from pathlib import PurePath
 
@@ -11,11 +13,15 @@ from django.utils.cache import add_never_cache_headers
 from django.utils.http import content_disposition_header
 from django.utils.text import compress_sequence
 
+from monitor import pacing
+
 _TYPES = {
     ".csv": "text/csv; charset=utf-8",
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     ".zip": "application/zip",
 }
+# Downloads share a process with the uploads, so together they keep to the pace of one.
+_writing = threading.Lock()
 
 
 def download(request: HttpRequest, filename: str, chunks: Iterator[bytes]) -> StreamingHttpResponse:
@@ -44,9 +50,14 @@ async def _one_at_a_time(chunks: Iterator[bytes]) -> AsyncIterator[bytes]:
 
 @sync_to_async
 def _next_chunk(chunks: Iterator[bytes]) -> bytes | None:
-    try:
-        return next(chunks, None)
-    finally:
-        # A slow reader must not keep one of the pool's few connections from the uploads.
-        if not connection.in_atomic_block:
-            connection.close()
+    with _writing:
+        start_s = time.monotonic()
+        try:
+            chunk = next(chunks, None)
+        finally:
+            # A slow reader must not keep one of the pool's few connections from the uploads.
+            if not connection.in_atomic_block:
+                connection.close()
+        if pacing.is_live():
+            time.sleep(pacing.rest_s(start_s))
+        return chunk

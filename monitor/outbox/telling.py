@@ -9,10 +9,10 @@ from django.utils import timezone
 from edge_agent.core import Level
 from monitor.alerts.models import Alert, Cause, State
 from monitor.jobs.queue import nudge
-from monitor.jobs.turns import Pace
 from monitor.links import team_url
 from monitor.outbox.models import Contact
 from monitor.outbox.tasks import send
+from monitor.pacing import Pace
 from monitor.units import convert_text
 
 _PASS_ON_AFTER = timedelta(minutes=2)

@@ -17,6 +17,7 @@ from server.backup.archive import Batch
 
 ERRORS = (Error, sqlite3.Error, psycopg.Error)
 _BATCH_ROWS, _BATCH_ROWS_WITH_FILES = 500, 2
+_CACHE_KB = 100_000
 
 Model = type[models.Model]
 
@@ -79,6 +80,8 @@ class _Sqlite:
     def filling(self) -> Iterator[None]:
         # A write-ahead log would hold a second copy of everything until the commit.
         _execute("PRAGMA journal_mode=DELETE")
+        # Readings come from all sensors in turn, and each sensor has its own place in two indexes.
+        _execute(f"PRAGMA cache_size=-{_CACHE_KB}")
         with connection.constraint_checks_disabled(), transaction.atomic():
             yield
             connection.check_constraints()

@@ -27,7 +27,6 @@ def run(args: argparse.Namespace) -> int:
     _check_installation(args.data_dir)
     data_dir.set_up_django(args.data_dir)
     tuning.apply()
-    os.nice(19)  # Live readings come first.
     try:
         manifest = saving.save(path)
     except OSError as error:

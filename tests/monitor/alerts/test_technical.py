@@ -1,8 +1,9 @@
 import pytest
 from django.utils import timezone
 
+from monitor import pacing
 from monitor.alerts import lifecycle, technical
-from monitor.jobs import turns, watchdog
+from monitor.jobs import watchdog
 from monitor.outbox.tasks import dispatch
 from monitor.sessions import actions as sessions
 from tests.support.cast import Stream, signed_in
@@ -102,7 +103,7 @@ def silent_spares(team, upload, run_jobs, clock, monkeypatch):
     upload([Stream(f"spare-{n}").one(core_c=37.0) for n in range(5)])
     run_jobs()
     clock.skip(60)
-    monkeypatch.setattr(turns, "_TURN_S", -1)
+    monkeypatch.setattr(pacing, "_TURN_S", -1)
     monkeypatch.setattr(technical, "_CHANGES_A_COMMIT", 1)
 
 
@@ -116,7 +117,7 @@ def test_a_flood_of_faults_does_not_hold_up_a_heat_alert(
         return raise_alert(*args, **fields)
 
     monkeypatch.setattr(lifecycle, "raise_alert", while_readings_arrive)
-    monkeypatch.setattr(turns, "_LIST_S", 3600)
+    monkeypatch.setattr(pacing, "_LIST_S", 3600)
     run_jobs()
     assert open_causes(team)[::-1] == ["silent", "heat", "silent", "silent", "silent", "silent"]
 
@@ -124,7 +125,7 @@ def test_a_flood_of_faults_does_not_hold_up_a_heat_alert(
 def test_later_sweeps_finish_a_flood_and_raise_before_they_end(
     team, silent_spares, upload, run_jobs, monkeypatch
 ):
-    monkeypatch.setattr(turns, "_LIST_S", -1)
+    monkeypatch.setattr(pacing, "_LIST_S", -1)
     run_jobs()
     upload([Stream("spare-0").one(core_c=37.0)])
     still_open = []

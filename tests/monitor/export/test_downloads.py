@@ -8,6 +8,7 @@ from asgiref.sync import async_to_sync
 from django.db import connection
 from django.test import AsyncClient
 
+from monitor import pacing
 from monitor.export import tables
 from monitor.readings.models import Reading
 from tests.support.cast import signed_in
@@ -58,6 +59,26 @@ def test_one_wearers_workbook_holds_nobody_else(past, team, wearer, coach, clien
 @pytest.mark.parametrize("query", ["format=pdf", "table=users", "wearer=x", "wearer=999999"])
 def test_an_unknown_export_is_refused(past, coach, query):
     assert signed_in(coach).get(f"{past.url}export?{query}").status_code == 404
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_download_rests_only_while_live_readings_arrive(past, coach, monkeypatch):
+    rests = []
+    monkeypatch.setattr(pacing, "rest_s", lambda since_s: rests.append(since_s) or 0)
+    client = AsyncClient()
+    client.force_login(coach.user)
+
+    @async_to_sync
+    async def read():
+        answer = await client.get(f"{past.url}export")
+        return [chunk async for chunk in answer.streaming_content]
+
+    monkeypatch.setattr(pacing, "is_live", lambda: False)
+    at_leisure = read()
+    assert rests == []
+    monkeypatch.setattr(pacing, "is_live", lambda: True)
+    assert read() == at_leisure
+    assert len(rests) >= len(at_leisure) > 1
 
 
 @pytest.mark.django_db(transaction=True)

@@ -1,5 +1,6 @@
-"""Lets a long list of small changes share a worker with work that cannot wait."""
+"""How work that can wait makes way for live readings."""
 
+import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
@@ -9,6 +10,23 @@ Pace = Callable[[Iterable[Any]], Iterator[Any]]
 
 _TURN_S = 0.1
 _LIST_S = 1.5
+_LIVE_FOR_S = 2
+_live_at_s = -math.inf
+
+
+def rest_s(since_s: float) -> float:
+    """The pause after a step that began then. It leaves two thirds of the time to others."""
+    return min(2 * (time.monotonic() - since_s), 1)
+
+
+def note_live() -> None:
+    global _live_at_s
+    _live_at_s = time.monotonic()
+
+
+def is_live() -> bool:
+    """Whether live readings are passing through this process."""
+    return time.monotonic() - _live_at_s < _LIVE_FOR_S
 
 
 def taking_turns(urgent: Callable[[], None], items: Iterable[T]) -> Iterator[T]:
