@@ -99,4 +99,4 @@ def _find_or_make(agent: Agent, names: set[str]) -> list[Sensor]:
 
 
 def _locked(sensors: QuerySet[Sensor]) -> list[Sensor]:
-    return list(sensors.select_for_update(no_key=True).order_by("pk"))
+    return bulk.load(sensors.select_for_update(no_key=True).order_by("pk"))

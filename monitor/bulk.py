@@ -5,13 +5,19 @@ dicts by column name, all with the same keys. The names come from our code, neve
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
+import msgspec
 from django.db import connection, models
+from django.db.models.base import ModelState
 from django.db.models.expressions import RawSQL
-from pydantic_core import from_json, to_json
+from pydantic_core import to_jsonable_python
 
 Row = dict[str, Any]
+M = TypeVar("M", bound=models.Model)
+
+# About twice as fast as pydantic on a judge's state. NaN and infinity become null.
+_encode = msgspec.json.Encoder(enc_hook=to_jsonable_python).encode
 
 
 class StateField(models.Field):
@@ -21,10 +27,22 @@ class StateField(models.Field):
         return "TextField"
 
     def from_db_value(self, value: str | None, *_: Any) -> Any:
-        return None if value is None else from_json(value)
+        return None if value is None else msgspec.json.decode(value)
 
     def get_prep_value(self, value: Any) -> str:
-        return _json(value)
+        return to_json(value)
+
+
+def load(rows: models.QuerySet[M], *names: str) -> list[M]:
+    """Like `list(rows.only(*names))`, without the constructor, which costs more than the query."""
+    names = names or tuple(column.attname for column in rows.model._meta.concrete_fields)
+    model, alias, instances = rows.model, rows.db, []
+    for values in rows.values_list(*names):
+        instance, state = object.__new__(model), ModelState()
+        state.adding, state.db = False, alias
+        vars(instance).update(zip(names, values, strict=True), _state=state)
+        instances.append(instance)
+    return instances
 
 
 def insert_new(model: type[models.Model], rows: Sequence[Row], key: Sequence[str]) -> list[Row]:
@@ -37,7 +55,7 @@ def insert_new(model: type[models.Model], rows: Sequence[Row], key: Sequence[str
             cursor.execute(
                 f"INSERT INTO {table} ({columns}) SELECT {columns} FROM {_records(table)} "
                 f"ON CONFLICT DO NOTHING RETURNING {_listed(key)}",
-                [_json(rows)],
+                [to_json(rows)],
             )
             first = {tuple(row[name] for name in key): row for row in reversed(rows)}
             return [first[inserted] for inserted in cursor.fetchall()]
@@ -59,7 +77,7 @@ def update(model: type[models.Model], rows: Sequence[Row]) -> None:
             cursor.execute(
                 f"UPDATE {table} SET {changes} FROM {_records(table)} new "
                 f"WHERE {table}.{pk} = new.{pk}",
-                [_json(rows)],
+                [to_json(rows)],
             )
         else:
             changes = ", ".join(f'"{name}" = %s' for name in names)
@@ -86,15 +104,15 @@ def _records(table: str) -> str:
     return f"json_populate_recordset(NULL::{table}, %s)"
 
 
-def _json(value: Any) -> str:
-    return to_json(value, inf_nan_mode="null").decode()
+def to_json(value: Any) -> str:
+    return _encode(value).decode()
 
 
 def _for_sqlite(model: type[models.Model], names: list[str]) -> Callable[[Row], list[Any]]:
     adapters: dict[type, Callable[[Any], Any]] = {
         models.DateTimeField: connection.ops.adapt_datetimefield_value,
-        models.JSONField: _json,
-        StateField: _json,
+        models.JSONField: to_json,
+        StateField: to_json,
         models.UUIDField: lambda value: value.hex,
     }
     columns = [(name, adapters.get(type(model._meta.get_field(name)))) for name in names]

@@ -23,6 +23,11 @@ _MOST_NEWEST = 10_000
 _MOST_BACKFILL = 500
 _HISTORY = timedelta(minutes=30)
 _JOINS_WITHIN = timedelta(seconds=90)
+_READ = ["id", "sensor_id", "stream", "time", "received_at", "elapsed_s"]
+_READ += ["core_c", "hr_bpm", "spo2_pct", "quality", "fit", "still"]
+# Each sensor's timeline as this process last saved it. Restoring one costs as much as judging.
+_kept: dict[int, Timeline] = {}
+_MOST_KEPT = 20_000
 
 
 def waiting_sensors(pending: Pending) -> list[int]:
@@ -41,7 +46,7 @@ def judge_newest(sensor_ids: Collection[int]) -> None:
 
 def _judge_newest(verdicts: dict[int, Verdict]) -> None:
     waiting = Reading.objects.filter(pending=Pending.NEWEST, sensor__in=bulk.among(verdicts))
-    readings = list(waiting.order_by("-time", "-seq")[:_MOST_NEWEST])[::-1]
+    readings = bulk.load(waiting.order_by("-time", "-seq")[:_MOST_NEWEST], *_READ)[::-1]
     if not readings:
         return
     if len(readings) == _MOST_NEWEST:
@@ -102,13 +107,13 @@ def start_afresh(sensor_id: int) -> None:
 
 def _lock(sensor_ids: Collection[int], skip_locked: bool = False) -> dict[int, Verdict]:
     verdicts = Verdict.objects.filter(sensor__in=bulk.among(sensor_ids)).order_by("pk")
-    verdicts = verdicts.defer("assessment", "backfill_timeline")
-    return {verdict.pk: verdict for verdict in verdicts.select_for_update(skip_locked=skip_locked)}
+    locked = verdicts.select_for_update(skip_locked=skip_locked)
+    return {v.sensor_id: v for v in bulk.load(locked, "sensor_id", "timeline", "temperature_at")}
 
 
 def _sensors(sensor_ids: Collection[int]) -> list[Sensor]:
     # Not joined to their verdicts: each pair would be a cycle, and collecting those causes pauses.
-    sensors = list(Sensor.objects.filter(pk__in=bulk.among(sensor_ids)).order_by())
+    sensors = bulk.load(Sensor.objects.filter(pk__in=bulk.among(sensor_ids)).order_by())
     teams = Team.objects.in_bulk({sensor.team_id for sensor in sensors})
     for sensor in sensors:
         sensor.team = teams[sensor.team_id]
@@ -118,7 +123,10 @@ def _sensors(sensor_ids: Collection[int]) -> list[Sensor]:
 def _judge_sensor(
     verdict: Verdict, readings: list[Reading], wearings: Wearings, follower: Follower
 ) -> None:
-    timeline = Timeline.load(verdict.timeline)
+    timeline = _kept.pop(verdict.sensor_id, None)
+    # Another worker may have carried on, or the last transaction may have failed.
+    if not (timeline and timeline.stands_at(verdict.timeline)):
+        timeline = Timeline.load(verdict.timeline)
     for reading in readings:
         wearing = wearings.at(verdict.sensor_id, reading.taken_at)
         assessment = timeline.step(reading, wearing)
@@ -132,6 +140,9 @@ def _judge_sensor(
         "wearer_id": wearing.wearer_id,
         "trail_c": timeline.trail_c,
     }
+    if len(_kept) >= _MOST_KEPT:
+        _kept.clear()
+    _kept[verdict.sensor_id] = timeline
 
 
 def _timeline_before(start: datetime, verdict: Verdict, wearings: Wearings) -> Timeline:

@@ -55,6 +55,10 @@ class Timeline:
             "trail_c": self.trail_c,
         }
 
+    def stands_at(self, saved: dict[str, Any]) -> bool:
+        """Whether this and a saved timeline began and ended with the same readings."""
+        return self.position is not None and vars(self.position) == saved.get("position")
+
     @property
     def reached(self) -> datetime | None:
         return datetime.fromtimestamp(self.position.wall_s, UTC) if self.position else None

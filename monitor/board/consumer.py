@@ -12,6 +12,7 @@ from channels.db import database_sync_to_async
 from channels.generic.websocket import AsyncJsonWebsocketConsumer
 from redis import RedisError
 
+from monitor import bulk
 from monitor.board import push
 from monitor.board.state import board_state
 from monitor.board.tiles import without_vitals
@@ -38,6 +39,10 @@ class BoardConsumer(AsyncJsonWebsocketConsumer):
         finally:
             if self._keeping:
                 self._keeping.cancel()
+
+    @classmethod
+    async def encode_json(cls, content: Any) -> str:
+        return bulk.to_json(content)
 
     async def connect(self) -> None:
         member = await database_sync_to_async(socket_member)(self.scope)
