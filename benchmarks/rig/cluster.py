@@ -59,6 +59,8 @@ class Cluster:
                 with suppress(psutil.NoSuchProcess):
                     spent[role] += sum(process.cpu_times()[:4])
         spent["load generator"] = sum(psutil.Process().cpu_times()[:2])
+        # On a virtual machine, the time that its host gave to others.
+        spent["stolen"] = getattr(psutil.cpu_times(), "steal", 0)
         return spent
 
     def stop(self) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 from django.db import connection, transaction
 
 from benchmarks.rig.cluster import Cluster
+from tests.support import wait_for
 
 WEARERS_PER_AGENT = 4
 WEARERS_PER_TEAM = 40
@@ -30,6 +31,7 @@ def make(cluster: Cluster, wearers: int, contact_url: str, history: int = 0) -> 
     # This takes minutes, in which the sensors of a running session would be reported silent.
     if history:
         add_history(history)
+        wait_for(cluster.is_healthy, 60)
     with transaction.atomic():
         for squad in squads:
             _start_session(squad.coach.team)

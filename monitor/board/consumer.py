@@ -44,6 +44,13 @@ class BoardConsumer(AsyncJsonWebsocketConsumer):
     async def encode_json(cls, content: Any) -> str:
         return bulk.to_json(content)
 
+    async def dispatch(self, message: dict[str, Any]) -> None:
+        if message["type"] == "board.tiles":
+            # Channels would first visit the database's thread, and wait there behind every reload.
+            await self.board_tiles(message)
+        else:
+            await super().dispatch(message)
+
     async def connect(self) -> None:
         member = await database_sync_to_async(socket_member)(self.scope)
         if member is None:

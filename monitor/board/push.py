@@ -1,23 +1,23 @@
 """Hints to open boards. A hint that is lost costs seconds: boards also reload by themselves."""
 
-import asyncio
 import logging
-import threading
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
 from channels.layers import get_channel_layer
+from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
-from redis import RedisError
+from redis import Redis, RedisError
 
 from monitor.alerts.models import Verdict
 from monitor.board.tiles import is_listed, tile
 from monitor.sessions.wearing import Wearing
 
 _WAIT_S = 1
+_GROUP_PREFIX = "asgi__group__"  # As channels-redis names what a group subscribes to.
 _log = logging.getLogger(__name__)
 
 
@@ -45,20 +45,16 @@ def refresh(team_id: int) -> None:
 
 
 def _send(by_team: dict[int, dict[str, Any]]) -> None:
-    async def send_all() -> None:
-        async with asyncio.timeout(_WAIT_S):
-            for team_id, message in by_team.items():
-                await get_channel_layer().group_send(group(team_id), message)
-
+    """The channel layer's `group_send`, but in one trip to Redis and without an event loop."""
+    layer, together = get_channel_layer(), _redis(settings.REDIS_URL).pipeline(transaction=False)
+    for team_id, message in by_team.items():
+        together.publish(_GROUP_PREFIX + group(team_id), layer.serialize(message))
     try:
-        asyncio.run_coroutine_threadsafe(send_all(), _loop()).result()
+        together.execute()
     except (RedisError, OSError) as error:
         _log.warning("Could not reach the boards: %r", error)
 
 
 @cache
-def _loop() -> asyncio.AbstractEventLoop:
-    # `async_to_sync` would make a loop and a Redis connection for every message in a worker.
-    loop = asyncio.new_event_loop()
-    threading.Thread(target=loop.run_forever, name="board-push", daemon=True).start()
-    return loop
+def _redis(url: str) -> Redis:
+    return Redis.from_url(url, socket_timeout=_WAIT_S, socket_connect_timeout=_WAIT_S)
