@@ -59,11 +59,13 @@ async def settle(crowd: Crowd, receiver: Receiver) -> dict[str, int]:
 
 def _count_faults(crowd: Crowd, receiver: Receiver) -> dict[str, int]:
     from monitor.alerts.models import Alert
+    from monitor.devices.models import Sensor
     from monitor.readings.models import Reading
 
     wearers = crowd.wearers.values()
+    ids = dict(Sensor.objects.values_list("name", "pk"))
     stored = {
-        w.sensor: Reading.objects.filter(sensor__name=w.sensor, stream=w.stream).count()
+        w.sensor: Reading.objects.filter(sensor=ids[w.sensor], stream=w.stream).count()
         for w in wearers
     }
     raised = dict(
